@@ -86,7 +86,7 @@ class SessionTest {
     @Test
     void aColumnsOrderGivesWayToTheStudysOwn() throws IOException {
         String fit = "'do': 'fit', " + STUDY
-                + ", 'categories': [{'column': 'brand', 'labels': ['elm', 'cedar', 'alder'], 'absent': ['elm']}, {'column': 'unused', 'labels': ['x']}], 'headers': ['brand']";
+                + ", 'categories': [{'column': 'brand', 'labels': ['elm', 'cedar', 'alder'], 'absent': ['elm']}, {'column': 'unused', 'labels': ['x']}], 'headers': ['brand', 'price.cedar']";
         String base = "/json/estimates/mle/statistics/base/alternative";
         assertThat(call(fit).at(base).asText()).isEqualTo("cedar");
         assertThat(call(fit + ", 'set': {'levels.alternative': 'birch'}")
