@@ -137,6 +137,12 @@ public final class Tracker {
         return current.kept().firstTick().orElse(Math.max(collectFrom, tick + 1));
     }
 
+    /** The same for a snapshot that was saved after this tick, by a reader with this window. */
+    public static int firstNeeded(int savedTick, Data saved, int window) {
+        Memo memo = new Memo(saved);
+        return Math.min(savedTick - window + 1, memo.has(TAIL) ? (int) memo.number(TAIL) : savedTick + 1);
+    }
+
     /** Whether a fit was cancelled through its progress, so that no more are begun. */
     public boolean cutShort() {
         return ended != null && !broken;

@@ -250,7 +250,7 @@ public final class Log implements AutoCloseable {
     }
 
     ReadAccess readAccess() {
-        return new ReadAccess(this::consumer, topics, skippedRecords);
+        return new ReadAccess(this::consumer, this::stored, topics, skippedRecords);
     }
 
     /** How many partitions a topic has, or 0 if it is not there. */
@@ -279,8 +279,7 @@ public final class Log implements AutoCloseable {
 
     /** Reads records as they stand. {@code what} names them in a failure. */
     <T> T records(String what, Function<RecordReader, T> work) {
-        try (RecordReader records =
-                new RecordReader(consumer("catalogue", ClientWatcher.NONE, Map.of()), skippedRecords)) {
+        try (RecordReader records = stored()) {
             return work.apply(records);
         } catch (KafkaException e) {
             throw new Failure(
@@ -290,6 +289,12 @@ public final class Log implements AutoCloseable {
 
     private RunWriter writer(String run) {
         return new RunWriter(producer, this::flushSoon, run);
+    }
+
+    /** A client fetches ahead, and a fetch that waited at the partition's end would hold up the next request. */
+    private RecordReader stored() {
+        return new RecordReader(
+                consumer("catalogue", ClientWatcher.NONE, Map.of("fetch.max.wait.ms", 0)), skippedRecords);
     }
 
     KafkaConsumer<byte[], byte[]> consumer(String name) {

@@ -7,10 +7,15 @@ import static org.assertj.core.api.Assertions.within;
 import dev.marketloop.Fixtures;
 import dev.marketloop.Followed;
 import dev.marketloop.Marketloop;
+import dev.marketloop.estimation.Tracker;
+import dev.marketloop.log.Log;
+import dev.marketloop.log.StoredRun;
+import dev.marketloop.log.broker.ClientWatcher;
 import dev.marketloop.model.Model;
 import dev.marketloop.model.Plan;
 import dev.marketloop.model.Term;
 import dev.marketloop.model.Value;
+import dev.marketloop.model.game.MarketTick;
 import dev.marketloop.model.game.PlannedGame;
 import dev.marketloop.model.game.Tick;
 import dev.marketloop.numeric.Averages;
@@ -56,6 +61,20 @@ class ForkTest {
 
     private static void assertPlays(Followed fork, Study fresh) {
         assertThat(fork.result().run().fingerprint()).isEqualTo(Fixtures.fingerprint(Fixtures.play(fresh)));
+    }
+
+    @Test
+    void aForkHoldsTheTicksThatItsEstimatorsReadAgain() {
+        RunOptions parent = played(study("simulation.ticks=530", "estimators=[{static: {online: true}}]"));
+        String name = fork(parent, 520, "simulation.ticks=522").result().run().name();
+
+        try (Log log = Log.open(parent.kafka(), ClientWatcher.NONE)) {
+            StoredRun fork = new StoredRun(log, name);
+            MarketTick saved = fork.snapshots(3, false).readers().get(-1);
+            // Any earlier tick would have to be played again from the first.
+            assertThat(Tracker.firstNeeded(saved.tick(), saved.rows(), 0)).isBetween(fork.firstTick(), saved.tick());
+            assertThat(fork.firstTick()).isGreaterThan(256);
+        }
     }
 
     @Test

@@ -141,9 +141,8 @@ public final class Clients {
         }
     }
 
-    /** It joins a group only if {@code group} has the settings for one. */
-    public static KafkaConsumer<byte[], byte[]> consumer(
-            Connection connection, String name, Map<String, Object> group) {
+    /** It joins a group only if {@code own} has the settings for one. */
+    public static KafkaConsumer<byte[], byte[]> consumer(Connection connection, String name, Map<String, Object> own) {
         Map<String, Object> defaults = Map.ofEntries(
                 Map.entry("fetch.max.wait.ms", 50),
                 Map.entry("default.api.timeout.ms", connection.patienceMillis()),
@@ -160,7 +159,7 @@ public final class Clients {
                 Map.entry("client.id", "marketloop-" + name));
         Map<String, Object> settings = connection.client(defaults, required);
         settings.keySet().removeIf(key -> key.startsWith("group."));
-        settings.putAll(group);
+        settings.putAll(own);
         return new KafkaConsumer<>(settings, new ByteArrayDeserializer(), new ByteArrayDeserializer());
     }
 

@@ -221,7 +221,13 @@ public final class TickReader implements AutoCloseable {
             KafkaConsumer<byte[], byte[]> opened = access.consumers().apply(name);
             consumer = opened;
             if (first && assembler.next() > 1) {
-                findStarts(new RecordReader(opened, access.skipped()));
+                if (assembler.next() <= Grant.LEAD) {
+                    findStarts(new RecordReader(opened, access.skipped()));
+                } else {
+                    try (RecordReader probes = access.stored().get()) {
+                        findStarts(probes);
+                    }
+                }
             }
             opened.assign(positions.keySet());
             positions.forEach((partition, position) -> opened.seek(partition, position.offset));

@@ -73,12 +73,7 @@ public final class Forking {
         int needed = IntStream.concat(
                         IntStream.of(snapshots.tick()),
                         readers.entrySet().stream()
-                                .mapToInt(saved -> saved.getValue().tick()
-                                        - (saved.getKey() == RunSummary.READER
-                                                ? 0
-                                                : plan.estimators()
-                                                        .get(-saved.getKey() - 1)
-                                                        .window())))
+                                .mapToInt(saved -> Resumption.lastUnneeded(plan, saved.getKey(), saved.getValue())))
                 .min()
                 .orElseThrow();
         int first = Math.min(fork.at() + 1, Math.max(needed + 1, parent.firstTick()));

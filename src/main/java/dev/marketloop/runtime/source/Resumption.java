@@ -1,5 +1,6 @@
 package dev.marketloop.runtime.source;
 
+import dev.marketloop.estimation.Tracker;
 import dev.marketloop.input.InputException;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.log.Catalogue;
@@ -87,6 +88,17 @@ public final class Resumption {
     /** Goes on with a fork that has just been made, under its lock. */
     static GameSource.Ready forked(Log log, RunOptions options, RunLock.Made made, Consumer<String> say) {
         return new Resumption(log, options, made.manifest().run(), say).game(made.runLock(), List.of());
+    }
+
+    /** The last tick that a reader can do without, to go on from this snapshot. An estimator may read some again. */
+    static int lastUnneeded(RunPlan plan, int reader, MarketTick saved) {
+        return reader == RunSummary.READER
+                ? saved.tick()
+                : Tracker.firstNeeded(
+                                saved.tick(),
+                                saved.rows(),
+                                plan.estimators().get(-reader - 1).window())
+                        - 1;
     }
 
     /** The numbers of the readers that save snapshots. */
@@ -259,10 +271,7 @@ public final class Resumption {
         int needed = Math.min(past.snapshot(), last - 1);
         for (int reader = 0; reader <= plan.estimators().size(); reader++) {
             MarketTick saved = past.saved().get(-reader);
-            int window = reader == RunSummary.READER
-                    ? 0
-                    : plan.estimators().get(reader - 1).window();
-            needed = Math.min(needed, saved == null ? 0 : saved.tick() - window);
+            needed = Math.min(needed, saved == null ? 0 : lastUnneeded(plan, -reader, saved));
         }
         if (run.holds(Math.max(first, needed + 1), last)) {
             return first;
