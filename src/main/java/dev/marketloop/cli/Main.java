@@ -14,6 +14,7 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.ServiceConfigurationError;
+import java.util.concurrent.CompletableFuture;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine;
 import picocli.CommandLine.ParameterException;
@@ -23,9 +24,11 @@ public final class Main {
     private Main() {}
 
     public static void main(String[] arguments) {
-        if (arguments.length > 0 && !arguments[0].startsWith("-")) {
-            Workers.daemons("start").newThread(Main::loadAhead).start();
-        }
+        CompletableFuture<?> loaded = arguments.length == 0 || arguments[0].startsWith("-")
+                ? CompletableFuture.completedFuture(null)
+                : CompletableFuture.runAsync(
+                        Main::loadAhead,
+                        task -> Workers.daemons("start").newThread(task).start());
         PrintWriter err = writer(System.err);
         Thread.setDefaultUncaughtExceptionHandler((thread, failure) -> {
             // A thread that dies of a full heap would leave the others waiting for ever.
@@ -35,23 +38,25 @@ public final class Main {
             }
             LoggerFactory.getLogger(Main.class).error("Thread {} failed", thread.getName(), failure);
         });
-        System.exit(execute(writer(System.out), err, arguments));
+        CommandLine parser = Commands.parser(arguments);
+        // Two threads that initialise the same classes can deadlock. A command that meets the same fault reports it.
+        loaded.handle((nothing, failure) -> true).join();
+        System.exit(execute(parser, writer(System.out), err, arguments));
     }
 
-    /** Loads what reading any study needs, on another core while the flags are parsed. */
+    /** Loads what reading any study needs, on another core while the parser of flags is built. */
     private static void loadAhead() {
-        try {
-            Json.line(Study.parse(Resources.text("/dev/marketloop/cli/rehearsal.yaml"), "", Path.of(""), List.of())
-                    .source());
-        } catch (RuntimeException | Error e) {
-            // A command that meets the same fault reports it.
-        }
+        Json.line(Study.parse(Resources.text("/dev/marketloop/cli/rehearsal.yaml"), "", Path.of(""), List.of())
+                .source());
     }
 
     /** Runs one command, and returns its exit code. */
     public static int execute(PrintWriter out, PrintWriter err, String... arguments) {
-        CommandLine commands = Commands.parser(arguments)
-                .setOut(out)
+        return execute(Commands.parser(arguments), out, err, arguments);
+    }
+
+    private static int execute(CommandLine parser, PrintWriter out, PrintWriter err, String[] arguments) {
+        CommandLine commands = parser.setOut(out)
                 .setErr(err)
                 .setExpandAtFiles(false)
                 .setParameterExceptionHandler(Main::wrongFlags)
