@@ -15,7 +15,9 @@ LONG = "marketloop.montecarlo('oligopoly', 100_000)"
 
 
 def python(code):
-    prelude = "import marketloop\nfrom marketloop._jvm import jvm, scratch\n"
+    # A process that is started in the background would ignore Ctrl-C.
+    prelude = "import signal\nsignal.signal(signal.SIGINT, signal.default_int_handler)\n"
+    prelude += "import marketloop\nfrom marketloop._jvm import jvm, scratch\n"
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     return subprocess.Popen([sys.executable, "-u", "-c", prelude + code], text=True, start_new_session=True, **pipes)
 

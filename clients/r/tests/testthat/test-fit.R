@@ -65,10 +65,8 @@ test_that("a dead JVM is replaced, and an interrupt keeps a live one", {
   expect_identical(coef(fit(study, choices = choices)), wanted)
 
   pid <- marketloop:::session$process$get_pid()
-  interrupt <- function(progress) {
-    tools::pskill(Sys.getpid(), tools::SIGINT)
-    invokeRestart("muffleMessage")
-  }
+  # Not by a signal, which R ignores when it is started in the background.
+  interrupt <- function(progress) signalCondition(structure(list(), class = c("interrupt", "condition")))
   ending <- tryCatch(withCallingHandlers(montecarlo("oligopoly", 1e5), message = interrupt), interrupt = class)
   expect_true("interrupt" %in% ending)
   expect_identical(coef(fit(study, choices = choices)), wanted)

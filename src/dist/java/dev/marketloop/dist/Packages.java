@@ -9,6 +9,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
+import java.time.LocalDate;
+import java.time.ZoneOffset;
 import java.util.Base64;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -86,7 +88,9 @@ final class Packages {
         files.put(
                 "DESCRIPTION",
                 Files.readString(Path.of("clients/r/DESCRIPTION"))
-                        .replaceFirst("(?m)^Version: .*", "Version: " + version)
+                        .replaceFirst(
+                                "(?m)^Version: .*",
+                                "Version: " + version + "\nPackaged: " + LocalDate.now(ZoneOffset.UTC) + "; marketloop")
                         .getBytes(UTF_8));
         runtime.forEach((name, bytes) -> files.put("inst/runtime/" + name, bytes));
         try (var tar = new TarArchiveOutputStream(new GZIPOutputStream(Files.newOutputStream(file)))) {
