@@ -138,7 +138,13 @@ def _write_pandas(frame: pd.DataFrame, path: Path) -> list[Message]:
     table = pa.Table.from_arrays(arrays, schema=pa.schema(fields, notes))
     text = [name for name, array in zip(names, arrays) if not pa.types.is_primitive(array.type)]
     pq.write_table(
-        table, path, compression="none", use_dictionary=text, write_statistics=False, store_schema=bool(times)
+        table,
+        path,
+        compression="none",
+        use_dictionary=text,
+        write_statistics=False,
+        write_batch_size=1 << 16,
+        store_schema=bool(times),
     )
     return categories
 

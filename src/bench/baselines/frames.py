@@ -40,7 +40,7 @@ def live_megabytes() -> float:
 with tempfile.TemporaryDirectory() as folder:
     frame, file = choices(1_000_000), Path(folder, "choices.csv")
     frame.to_csv(file, index=False)
-    rounds = [(cold_seconds(frame), cold_seconds(file)) for _ in range(3)]
+    rounds = [(cold_seconds(frame), cold_seconds(file)) for _ in range(7)]
 
 marketloop.restart()
 small, kept, heaps = choices(2500), [], []
