@@ -1,28 +1,28 @@
 package dev.marketloop.cli;
 
+import dev.marketloop.Marketloop;
+import dev.marketloop.cli.session.Session;
+import dev.marketloop.files.DataFiles;
+import dev.marketloop.files.format.TableWriter;
+import dev.marketloop.files.parquet.ParquetTableWriter;
+import dev.marketloop.numeric.Workers;
+import dev.marketloop.study.Json;
 import dev.marketloop.study.Resources;
 import dev.marketloop.study.Scenarios;
+import dev.marketloop.study.Study;
+import java.io.BufferedReader;
 import java.io.IOException;
-import java.io.PrintWriter;
-import java.io.Writer;
 import java.io.PipedReader;
 import java.io.PipedWriter;
+import java.io.PrintWriter;
+import java.io.Writer;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
-import java.io.BufferedReader;
-import java.util.concurrent.CompletableFuture;
-import dev.marketloop.files.DataFiles;
-import dev.marketloop.study.Json;
 import java.util.Map;
-import dev.marketloop.Marketloop;
-import dev.marketloop.files.parquet.ParquetTableWriter;
-import dev.marketloop.cli.session.Session;
-import dev.marketloop.study.Study;
-import dev.marketloop.files.format.TableWriter;
-import dev.marketloop.numeric.Workers;
+import java.util.concurrent.CompletableFuture;
 
 /** Tiny commands that load the classes for a {@link ClassArchive}. Those with no broker have a small one of their own. */
 final class Rehearsal {
@@ -46,9 +46,9 @@ final class Rehearsal {
             }
         }
         if (!arguments[0].equals("live")) {
- session(folder);
- }
- System.exit(0);
+            session(folder);
+        }
+        System.exit(0);
     }
 
     private static List<String> live() {
@@ -71,23 +71,38 @@ final class Rehearsal {
     }
 
     /** A package's first fit, of a Parquet file. */
- private static void session(Path folder) throws IOException {
- Path table = folder.resolve("rehearsal.parquet");
- Study study = Marketloop.load(folder.resolve("rehearsal.yaml").toString());
- try (TableWriter writer = new ParquetTableWriter(table)) {
- writer.append(DataFiles.read(study).tables().get(0));
- }
- String request = "{\"id\": 1, \"do\": \"fit\", \"study\": " + Json.line(study.source().with("data", study.source().as(Map.of(study.files().keySet().iterator().next(), study.source().as(table.toString()))))) + "}\n";
- PipedReader replies = new PipedReader();
- PrintWriter out = new PrintWriter(new PipedWriter(replies));
- PipedWriter requests = new PipedWriter();
- BufferedReader in = new BufferedReader(new PipedReader(requests, request.length()));
- requests.write(request);
- Workers.daemons("session").newThread(() -> new Session(out, folder).serve(in, new CompletableFuture<>())).start();
- boolean unused = new BufferedReader(replies).lines().anyMatch(line -> line.startsWith("{\"reply") || line.startsWith("{\"error"));
- }
+    private static void session(Path folder) throws IOException {
+        Path table = folder.resolve("rehearsal.parquet");
+        Study study = Marketloop.load(folder.resolve("rehearsal.yaml").toString());
+        try (TableWriter writer = new ParquetTableWriter(table)) {
+            writer.append(DataFiles.read(study).tables().get(0));
+        }
+        String request = "{\"id\": 1, \"do\": \"fit\", \"study\": "
+                + Json.line(study.source()
+                        .with(
+                                "data",
+                                study.source()
+                                        .as(Map.of(
+                                                study.files()
+                                                        .keySet()
+                                                        .iterator()
+                                                        .next(),
+                                                study.source().as(table.toString())))))
+                + "}\n";
+        PipedReader replies = new PipedReader();
+        PrintWriter out = new PrintWriter(new PipedWriter(replies));
+        PipedWriter requests = new PipedWriter();
+        BufferedReader in = new BufferedReader(new PipedReader(requests, request.length()));
+        requests.write(request);
+        Workers.daemons("session")
+                .newThread(() -> new Session(out, folder).serve(in, new CompletableFuture<>()))
+                .start();
+        boolean unused = new BufferedReader(replies)
+                .lines()
+                .anyMatch(line -> line.startsWith("{\"reply") || line.startsWith("{\"error"));
+    }
 
- private static String small() {
+    private static String small() {
         return Scenarios.DEFAULT
                 + " --set simulation.markets=20 --set simulation.ticks=5"
                 + " --set questions.0.ticks=2";
