@@ -50,7 +50,7 @@ final class Batches {
     }
 
     Value.Fields fit(Call call) {
-        Study study = study(call);
+        Study study = call.study();
         int threads = call.request.threads();
         List<String> stamps = stamps(study);
         return keep(
@@ -63,7 +63,7 @@ final class Batches {
     }
 
     Value.Fields solve(Call call) {
-        Study study = study(call);
+        Study study = call.study();
         List<String> stamps = stamps(study);
         return keep(call, study, stamps, Batch.solve(study, call.request.threads(), call));
     }
@@ -127,13 +127,6 @@ final class Batches {
                 .with(
                         "report",
                         html(file -> result.saveReport(file, study, CommandHints.monteCarlo(replications, sweeps))));
-    }
-
-    private static Study study(Call call) {
-        Study study = call.request.study();
-        AnswerFiles.check(study, call.request.get("overwrite").flag(false));
-        study.notes().forEach(call::note);
-        return study;
     }
 
     private Value.Fields keep(Call call, Study study, List<String> stamps, Result result) {

@@ -4,6 +4,8 @@ import dev.marketloop.cli.render.LiveFrame;
 import dev.marketloop.input.Spelling;
 import dev.marketloop.model.Progress;
 import dev.marketloop.model.Value;
+import dev.marketloop.runtime.batch.AnswerFiles;
+import dev.marketloop.study.Study;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
@@ -33,6 +35,14 @@ final class Call implements Function<String, Progress> {
             check();
             show(() -> step + ", " + LiveFrame.percent(share));
         };
+    }
+
+    /** The request's study, once the files that it would write have been checked and its notes passed on. */
+    Study study() {
+        Study study = request.study();
+        AnswerFiles.check(study, request.get("overwrite").flag(false));
+        study.notes().forEach(this::note);
+        return study;
     }
 
     void show(Supplier<String> now) {

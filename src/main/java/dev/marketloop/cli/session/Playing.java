@@ -15,7 +15,6 @@ import dev.marketloop.runtime.Replay;
 import dev.marketloop.runtime.Result;
 import dev.marketloop.runtime.RunFolder;
 import dev.marketloop.runtime.RunOptions;
-import dev.marketloop.runtime.batch.AnswerFiles;
 import dev.marketloop.study.Study;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -104,9 +103,7 @@ final class Playing implements LiveRun.Listener, Session.Open {
     }
 
     private static Study study(Call call) {
-        Study study = call.request.study();
-        AnswerFiles.check(study, call.request.get("overwrite").flag(false));
-        study.notes().forEach(call::note);
+        Study study = call.study();
         Setting pace = call.request.get("pace");
         return pace.given() ? study.with(List.of("simulation.pace=" + pace.positive())) : study;
     }

@@ -7,11 +7,9 @@ import dev.marketloop.model.Question;
 import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Unit;
 import dev.marketloop.model.Value;
-import dev.marketloop.model.answer.Intervals;
 import dev.marketloop.models.choice.data.ChoiceDesign;
 import dev.marketloop.models.choice.data.ChoiceSpec;
 import dev.marketloop.models.choice.estimate.LogitForm;
-import dev.marketloop.models.choice.estimate.MaximumLikelihood;
 import dev.marketloop.models.choice.estimate.Prediction;
 import java.util.List;
 import java.util.function.Function;
@@ -58,12 +56,7 @@ public record ChoiceElasticities(ChoiceSpec spec, Setting of) implements Questio
                                     j -> Value.named(
                                             labels, k -> new Value.Real(sums[(1 + j) * count + k] / sums[j]))));
         };
-        LogitForm form = MaximumLikelihood.formOf(spec, design, inquiry);
-        return Intervals.smooth(
-                        inquiry,
-                        answer.apply(form).apply(inquiry.parameters()),
-                        answer.apply(Scenario.rough(spec, form, inquiry)))
-                .withNotes(scenario.notes());
+        return scenario.answer(spec, inquiry, answer);
     }
 
     @Override

@@ -9,11 +9,9 @@ import dev.marketloop.model.Question;
 import dev.marketloop.model.TableSpec;
 import dev.marketloop.model.Unit;
 import dev.marketloop.model.Value;
-import dev.marketloop.model.answer.Intervals;
 import dev.marketloop.models.choice.data.ChoiceDesign;
 import dev.marketloop.models.choice.data.ChoiceSpec;
 import dev.marketloop.models.choice.estimate.LogitForm;
-import dev.marketloop.models.choice.estimate.MaximumLikelihood;
 import dev.marketloop.models.choice.estimate.Population;
 import dev.marketloop.models.choice.estimate.Prediction;
 import java.util.ArrayList;
@@ -90,12 +88,7 @@ public final class ChoiceSharesQuestion implements Question {
             Value.Fields shares = Value.fields().with("shares", Value.named(scenario.labels, sums));
             return unit == null ? shares : shares.with(SURPLUS, sums[count] / sums[count + 1]);
         };
-        LogitForm form = MaximumLikelihood.formOf(spec, design, inquiry);
-        return Intervals.smooth(
-                        inquiry,
-                        answer.apply(form).apply(inquiry.parameters()),
-                        answer.apply(Scenario.rough(spec, form, inquiry)))
-                .withNotes(scenario.notes());
+        return scenario.answer(spec, inquiry, answer);
     }
 
     @Override

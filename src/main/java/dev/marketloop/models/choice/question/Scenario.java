@@ -4,12 +4,15 @@ import dev.marketloop.econometrics.likelihood.LogitBlock;
 import dev.marketloop.input.Setting;
 import dev.marketloop.model.Parameters;
 import dev.marketloop.model.Question;
+import dev.marketloop.model.Value;
+import dev.marketloop.model.answer.Intervals;
 import dev.marketloop.models.choice.data.ChoiceDesign;
 import dev.marketloop.models.choice.data.ChoiceSpec;
 import dev.marketloop.models.choice.data.ChoiceTables;
 import dev.marketloop.models.choice.data.DesignColumn;
 import dev.marketloop.models.choice.data.Factor;
 import dev.marketloop.models.choice.estimate.LogitForm;
+import dev.marketloop.models.choice.estimate.MaximumLikelihood;
 import dev.marketloop.models.choice.estimate.Offer;
 import dev.marketloop.models.choice.estimate.TasteDraws;
 import dev.marketloop.numeric.linalg.Matrices;
@@ -18,6 +21,7 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
@@ -197,6 +201,17 @@ final class Scenario {
                 .reduce((a, b) -> Matrices.plus(a, 1, b))
                 .orElseThrow();
         return Arrays.stream(sums, 0, size).map(sum -> sum / sums[size]).toArray();
+    }
+
+    /** The answer at the fitted form, with intervals from the {@link #rough} one. */
+    Question.Answer answer(
+            ChoiceSpec spec, Question.Inquiry inquiry, Function<LogitForm, Function<Parameters, Value>> answer) {
+        LogitForm form = MaximumLikelihood.formOf(spec, design, inquiry);
+        return Intervals.smooth(
+                        inquiry,
+                        answer.apply(form).apply(inquiry.parameters()),
+                        answer.apply(rough(spec, form, inquiry)))
+                .withNotes(notes());
     }
 
     /** For intervals, which need only slopes. A few draws give those, and fewer still over many people. */
